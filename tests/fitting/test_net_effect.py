@@ -4,23 +4,30 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy.stats import ortho_group
 
 import boff
 from boff.fitting import net_effect
 from boff.fitting.marginal import Observations
-from boff.fitting.net_regression import AUTOCORRELATIONS, Regression, error_models
+from boff.fitting.net_regression import (
+    AUTOCORRELATIONS,
+    EFFECT,
+    FREE,
+    WALKS,
+    Regression,
+    error_models,
+    feedback_correction,
+)
 from boff.stocks import example_stock
 
 AGES, YEARS = np.arange(1, 7), 30
-WEIGHT, SURVIVAL = 0.2 * AGES**1.5, np.exp(-0.45)
+WEIGHT = 0.2 * AGES**1.5
+SURVIVAL = np.exp(-0.55 - 0.3 * np.sin(np.arange(YEARS) / 3))  # fishing rises and falls
 
 
 def population(errors, slope, effect):
-    """From equilibrium, with recruits = biomass ** slope * mean worth * exp(error)."""
-    numbers = np.zeros((len(errors) + 1, len(AGES)))
-    numbers[0] = SURVIVAL ** (AGES - 1.0)
-    numbers[0, -1] /= 1 - SURVIVAL
+    """A regression on recruits = biomass ** slope * mean worth * exp(error)."""
+    numbers = np.zeros((YEARS + 1, len(AGES)))
+    numbers[0] = SURVIVAL[0] ** (AGES - 1.0)
 
     def expected(fish):
         biomass = fish @ WEIGHT
@@ -28,8 +35,8 @@ def population(errors, slope, effect):
 
     for year, error in enumerate(errors):
         numbers[year + 1, 0] = expected(numbers[year]) / expected(numbers[0]) * np.exp(error)
-        numbers[year + 1, 1:] = numbers[year, :-1] * SURVIVAL
-        numbers[year + 1, -1] += numbers[year, -1] * SURVIVAL
+        numbers[year + 1, 1:] = numbers[year, :-1] * SURVIVAL[year]
+        numbers[year + 1, -1] += numbers[year, -1] * SURVIVAL[year]
     stock = boff.Stock(
         name="simulated",
         years=1990 + np.arange(len(numbers)),
@@ -37,53 +44,114 @@ def population(errors, slope, effect):
         numbers=numbers,
         weight=WEIGHT,
         maturity=1.0,
-        natural_mortality=0.45,
+        natural_mortality=0.2,
         plus_group=True,
     )
-    return Regression(Observations(stock, "mass"), changing=False)
+    return Regression(Observations(stock, "mass"))
 
 
-@pytest.mark.parametrize(("slope", "effect"), [(0.0, 0.0), (0.6, 0.0), (0.3, 0.5), (-0.4, -0.3)])
-@pytest.mark.parametrize("model", [0, 2])
+def covariance_of(model):
+    rho, walk = AUTOCORRELATIONS[model // len(WALKS)], WALKS[model % len(WALKS)]
+    year = np.arange(YEARS)
+    steps = np.tri(YEARS, k=-1)
+    return rho ** np.abs(year[:, None] - year) / (1 - rho**2) + walk**2 * steps @ steps.T
+
+
+def least_squares(stock, truth, model):
+    """The covariates, the free coefficients' fit by whitening, and what that leaves."""
+    covariates, residuals = stock.linearised(truth)
+    whiten = np.linalg.inv(np.linalg.cholesky(covariance_of(model)))
+    fitted = np.linalg.lstsq(whiten @ covariates[:, FREE], whiten @ residuals, rcond=None)[0]
+    return covariates, fitted, residuals - covariates[:, FREE] @ fitted
+
+
+def correction_of(stock, truth, model, at):
+    """The library's correction with the effect held, at these coefficients and about them."""
+    covariates, residuals = stock.linearised(at)
+    precision, rises = stock.errors.precision[model], stock.feedback(truth)
+    information = covariates.T @ precision @ covariates
+    uncertainty = np.zeros_like(information)
+    uncertainty[FREE, FREE] = np.linalg.inv(information[FREE, FREE])
+    value, gradient = feedback_correction(
+        uncertainty,
+        xf=np.tensordot(covariates.T @ precision, rises, 1),
+        rf=np.tensordot(residuals @ precision, rises, 1),
+        deviations=truth - at,
+    )
+    return value, gradient, gradient - information @ uncertainty @ gradient
+
+
+TRUTHS = [(0.05, 0.0), (0.6, 0.0), (0.3, 0.5), (-0.4, -0.3)]
+
+
+@pytest.mark.parametrize(("slope", "effect"), TRUTHS)
+@pytest.mark.parametrize("model", [0, 12])
 def test_the_correction_for_feedback_cancels_the_mean_score_found_by_brute_force(
     slope, effect, model
 ):
     """The score is quadratic in small errors, so its mean is a sum over independent shocks."""
-    rho, small, year = AUTOCORRELATIONS[model], 1e-3, np.arange(YEARS)
-    covariance = rho ** np.abs(year[:, None] - year) / (1 - rho**2)
-    truth = np.array([slope, 0, 0, effect])
-    errors, mean_score = error_models(YEARS, changing=False), np.zeros(4)
-    rotation = ortho_group.rvs(YEARS, random_state=0)  # so that every shock moves the spawners
-    for shock in (np.linalg.cholesky(covariance) @ rotation).T:
-        stock = population(small * shock, slope, effect)
-        covariates, residuals = stock.linearised(truth)
-        mean_score += covariates.T @ errors.precision[model] @ residuals / small**2
+    truth, small, mean_score = np.array([0, slope, 0, 0, effect]), 1e-3, 0.0
+    covariance = covariance_of(model)
+    for shock in np.linalg.cholesky(covariance).T:
+        for sign in (1, -1):
+            stock = population(sign * small * shock, slope, effect)
+            covariates, _, left = least_squares(stock, truth, model)
+            mean_score += covariates[:, EFFECT] @ np.linalg.solve(covariance, left) / small**2 / 2
 
-    correction = errors.intercept_weights[model] @ stock.feedback(truth)
-    assert correction == pytest.approx(-mean_score, abs=0.001)
-    assert abs(mean_score[0]) > 0.5
-
-
-def test_each_error_model_gives_the_residuals_of_generalised_least_squares():
-    values, year = np.random.default_rng(0).normal(3, 1, 12), np.arange(12)
-    models = error_models(12, changing=False)
-    for model, rho in enumerate(AUTOCORRELATIONS):
-        whiten = np.eye(12) - rho * (year[:, None] == year + 1)  # Prais and Winsten's transform
-        whiten[0, 0] = np.sqrt(1 - rho**2)
-        intercept, squares, *_ = np.linalg.lstsq(whiten.sum(1)[:, None], whiten @ values, None)
-        assert models.intercept_weights[model] @ values == pytest.approx(intercept[0])
-        assert values @ models.precision[model] @ values == pytest.approx(squares[0])
+    *_, net_of_the_free = correction_of(
+        population(np.zeros(YEARS), slope, effect), truth, model, truth
+    )
+    assert net_of_the_free[EFFECT] == pytest.approx(-mean_score, abs=0.002)
+    assert abs(mean_score) > 0.02
 
 
-def examples(count, **options):
-    return [example_stock(years=40, seed=seed, **options) for seed in range(count)]
+@pytest.mark.parametrize(("slope", "effect"), TRUTHS)
+@pytest.mark.parametrize("model", [0, 12])
+def test_the_correction_is_what_the_free_estimates_gain_when_the_stock_is_projected_again(
+    slope, effect, model
+):
+    """Without feedback, raising a coefficient would raise its estimate by just as much."""
+    errors, small = np.random.default_rng(model).normal(0, 0.4, YEARS), 1e-6
+    truth, stock = np.array([0, slope, 0, 0, effect]), population(errors, slope, effect)
+    covariates, fitted, _ = least_squares(stock, truth, model)
+    whiten = np.linalg.inv(np.linalg.cholesky(covariance_of(model)))
+
+    def estimates(errors_now):
+        # Both runs start from the same spawners, which gives them the same origin for biomass.
+        free = population(errors_now, slope, effect).linearised(truth)[0][:, FREE]
+        size = free[:, 1] - free[0, 1] + covariates[0, 1]
+        free = np.column_stack([free[:, 0], size, np.expm1(size) - size, free[:, 3]])
+        return np.linalg.lstsq(whiten @ free, whiten @ errors_now, rcond=None)[0]
+
+    gain = 0.0
+    for free, covariate in enumerate(covariates[:, FREE].T):
+        gain += (estimates(errors + small * covariate) - estimates(errors))[free] / small - 1
+
+    value, *_ = correction_of(stock, truth, model, at=truth + np.append(fitted, 0))
+    assert value == pytest.approx(-gain, abs=0.002)
+    assert abs(gain) > 0.02
+
+
+def test_each_error_model_whitens_its_errors():
+    models = error_models(YEARS, changing=True)
+    for model, precision in enumerate(models.precision):
+        factor = np.linalg.cholesky(covariance_of(model))
+        assert factor.T @ precision @ factor == pytest.approx(np.eye(YEARS), abs=1e-9)
+        assert models.log_volume[model] == pytest.approx(-np.log(factor.diagonal()).sum())
+
+
+def examples(count):
+    return [example_stock(years=40, seed=seed) for seed in range(count)]
 
 
 @pytest.mark.parametrize("ratio", [0.85, 1.0, 1.3])
 def test_quiet_stocks_give_the_effect_that_made_them(ratio):
-    stocks = examples(8, productivity_ratio=ratio, sigma=0.05)
+    stocks = [  # fished hard in different years, or the year effect could stand in for the mothers
+        example_stock(productivity_ratio=ratio, sigma=0.01, years=years, seed=seed)
+        for seed, years in enumerate(range(30, 70, 2))
+    ]
     age_sd = np.mean([Observations(stock, "age").scale for stock in stocks])
-    assert boff.pool_effects(stocks).net.median == pytest.approx(np.log(ratio) * age_sd, abs=0.06)
+    assert boff.pool_effects(stocks).net.median == pytest.approx(np.log(ratio) * age_sd, abs=0.04)
 
 
 @settings(max_examples=4)
@@ -93,6 +161,18 @@ def test_neither_the_order_of_stocks_nor_their_units_matter(order, unit):
     changed = [stocks[place] for place in order]
     changed[0] = replace(changed[0], numbers=changed[0].numbers * unit)
     assert boff.pool_effects(changed).net == pytest.approx(boff.pool_effects(stocks).net, abs=1e-6)
+
+
+@pytest.mark.slow
+def test_many_stocks_that_were_fished_down_and_rebuilt_fake_no_effect():
+    """Their curves, if pulled toward one another, gave +0.12. The standard error is about 0.02."""
+    lengths = range(30, 70, 5)
+    stocks = [
+        example_stock(productivity_ratio=1, years=lengths[seed % 8], seed=seed)
+        for seed in range(400)
+    ]
+    net = boff.pool_effects(stocks).net
+    assert net.low < 0 < net.high < net.low + 0.1
 
 
 def test_two_stocks_give_a_wider_interval_than_ten():

@@ -6,8 +6,9 @@ import pytest
 from scipy import stats
 
 import boff
+from boff.fitting.marginal import Observations
 from boff.stocks import example_stock
-from studies.atlas import analysis, exercises, trials
+from studies.atlas import analysis, exercises, replay, trials
 from studies.shared.exercises import RIGHT
 from studies.shared.simulation import Scenario, simulate
 
@@ -17,6 +18,33 @@ def test_flat_recruitment_under_rising_fishing_fakes_no_effect():
     pooled = boff.pool_effects(simulate(Scenario(fishing="rises"), 40, 0).stocks)
     assert pooled.mean.low < 0 < pooled.mean.high
     assert pooled.net.low < 0 < pooled.net.high < 0.3
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("productivity", ["steps together", "trends together"])
+@pytest.mark.parametrize("direction", ["falls", "rises"])
+def test_a_shared_change_in_productivity_fools_only_the_constant_model(productivity, direction):
+    scenario = Scenario(productivity=productivity, direction=direction, fishing="rises")
+    pooled = boff.pool_effects(simulate(scenario, 200, 0).stocks)
+    fooled = pooled.among(productivity="constant").net
+    assert not fooled.low < 0 < fooled.high
+    assert abs(pooled.net.median) < abs(fooled.median) / 3
+
+
+@pytest.mark.parametrize("recruit_age", [0, 1, 3])
+def test_a_replayed_stock_follows_its_new_curve_and_keeps_its_old_survival(recruit_age):
+    real, rng = example_stock(recruit_age=recruit_age), np.random.default_rng(0)
+    observed = Observations(real, "age")
+    curve = replay.draw_curve(observed, "hockey stick", effect=0.3, rng=rng)
+    deviations = rng.normal(0, 0.5, len(observed.classes.years))
+    stock = replay.replay(observed, curve, deviations)
+
+    classes = stock.year_classes()
+    expected = curve(classes.spawners, observed.trait)
+    assert np.log(classes.recruits / expected) == pytest.approx(deviations)
+    survivors = (stock.numbers * np.exp(-real.natural_mortality - real.fishing_mortality))[:-1]
+    assert stock.numbers[1:, 1:-1] == pytest.approx(survivors[:, :-2], rel=1e-3)
+    assert stock.numbers[1:, -1] == pytest.approx(survivors[:, -2:].sum(axis=1), rel=1e-3)
 
 
 def test_every_scenario_has_its_mirror_image():

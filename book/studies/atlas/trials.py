@@ -21,7 +21,7 @@ from studies.shared.simulation import Scenario, simulate
 PLANTED = 0.3  # the mean effect before density dependence, in the scenarios that have one
 SPREAD = 0.15  # its SD between stocks
 #: The first part of every seed here. The estimator was developed on other seeds.
-SEED = 1
+SEED = 2
 
 Assessment = Callable[[boff.Stock, np.random.Generator], boff.Stock]
 
@@ -112,7 +112,7 @@ def like_the_example(stocks: int, repeats: int) -> dict[str, pd.DataFrame]:
 
     Its density dependence acts on biomass, so the net effect is the log ratio per SD of age.
     """
-    rows, seeds = [], itertools.count(1000)
+    rows, seeds = [], itertools.count(SEED * 1_000_000)
     for ratio, _ in itertools.product((0.9, 1.0, 1.15), range(repeats)):
         lengths = itertools.islice(itertools.cycle(range(30, 70, 5)), stocks)
         made = [

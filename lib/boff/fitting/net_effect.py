@@ -1,13 +1,16 @@
 """The mean net effect over many stocks, by a hierarchical generalised least-squares regression.
 
-Each stock has the regression of `boff.fitting.net_regression`. Its coefficients are a draw from one
-normal distribution, and its errors follow one of several error models. The fit repeats five steps
-until the means stop moving:
+Each stock has the regression of `boff.fitting.net_regression`. Its net effect is a draw from one
+normal distribution, and its errors follow one of several error models. Its curve and trend are its
+own. Pulling them toward those of other stocks would bias the effect, because they depend on the
+stock's history, and so does the age of its mothers.
+
+The fit repeats five steps until the means stop moving:
 
 1. `_sums`: reduce each stock to sums of squares and products, under each error model.
 2. `_fit_stocks`: find each stock's coefficients, corrected for feedback, under each error model.
 3. `_learn_errors`: learn how common each error model is, and each stock's error variance.
-4. `_learn_covariance`: learn how much the coefficients vary between stocks.
+4. `_learn_spread`: learn how much the net effect varies between stocks.
 5. `_move_means`: take a Newton step for the mean coefficients and the shared year effects.
 
 The book's appendix on trials measures its bias, and the coverage of its interval.
@@ -19,23 +22,26 @@ from copy import copy
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import block_diag, eigh
+from scipy.linalg import block_diag
 from scipy.special import softmax
 
 from boff.fitting.marginal import Observations
 from boff.fitting.maternal import Interval
-from boff.fitting.net_regression import EFFECT, Regression
+from boff.fitting.net_regression import EFFECT, FREE, Regression, feedback_correction
 from boff.models.arrays import Array
 
+# The SDs between stocks of the level, slope, bend and trend. They are wide enough to leave each
+# stock free, and only steady a series that says almost nothing of its curve.
+FREE_SPREADS = (10.0, 2.0, 2.0, 2.0)
 # The priors, each worth about one observation. That of each mean coefficient is standard normal.
-PRIOR_SPREADS = np.array([0.3, 0.3, 0.3, 0.2])  # between stocks: slope, bend, trend and effect
+PRIOR_SPREAD = 0.2  # the SD of the net effect between stocks
 PRIOR_YEAR_STEP = 0.03  # the SD of a year's change in the shared year effect
 
 MOST_ROUNDS = 100
-_START = np.array([0.4, -0.4, 0.0, 0.0])  # a typical curve, with no trend and no effect
-_TOLERANCES = np.array([0.003, 0.003, 0.005, 0.001])  # the changes in the means that count as none
+_START = np.array([0.0, 0.3, -0.3, 0.0, 0.0])  # a typical curve, with no trend and no effect
+_TOLERANCES = np.array([0.01, 0.01, 0.01, 0.01, 0.001])  # changes in the means that count as none
 _FEW_STOCKS = 40
-_COUNT = len(PRIOR_SPREADS)
+_COUNT = len(_START)
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +86,7 @@ def estimate_net_effect(
     The score for the mean has a standard deviation of 1 / ``plain_error``. To see how far that
     moves the estimate, we hold the mean on either side of it, fit all else again, and measure the
     score's slope. The slope is gentler than the information says, because the error models, the
-    spreads and the correction for feedback all adapt. This is the sandwich formula.
+    spread and the correction for feedback all adapt. This is the sandwich formula.
 
     Parameters
     ----------
@@ -110,7 +116,7 @@ def estimate_net_effect(
         mean=Interval(mean, low=mean - 1.96 * error, high=mean + 1.96 * error),
         standard_error=error,
         plain_error=plain_error,
-        spread=float(np.sqrt(fit.covariance[EFFECT, EFFECT])),
+        spread=float(fit.spreads[EFFECT]),
         by_stock=fit.coefficients[:, EFFECT],
         curve_slopes=np.array(
             [
@@ -126,18 +132,18 @@ def estimate_net_effect(
 class _Sums:
     """Sums over years, weighted by the errors' precision. Axes start with stock and error model.
 
-    ``x`` stands for the covariates, ``r`` for the residuals at the mean coefficients, ``k`` for the
-    intercept's weights, and ``f`` for the rises of `Regression.feedback`.
+    ``x`` stands for the covariates, ``r`` for the residuals at the mean coefficients, and ``f`` for
+    the rises of `Regression.feedback`. The lists have an array for each stock.
     """
 
     xx: Array
     xr: Array
     rr: Array
     xf: Array
-    kx: Array
-    kf: Array
-    covariates: list[Array]  # for each stock, by year and coefficient
-    weighted: list[Array]  # for each stock, the precision times x and r: by model, year and column
+    rf: Array
+    covariates: list[Array]  # by year and coefficient
+    rises: list[Array]  # by year, free coefficient and covariate
+    weighted: list[Array]  # the precision times x and r: by model, year and column
 
 
 @dataclass(frozen=True, eq=False)
@@ -158,17 +164,19 @@ class _Fit:
         self.places = [np.searchsorted(years, stock.years) for stock in stocks]
         steps = np.diff(np.eye(len(years)), axis=0) / np.sqrt(np.diff(years))[:, None]
         self.roughness = steps.T @ steps  # as a quadratic form, the sum of a walk's squared steps
-        self.freedom = np.array([[len(stock.years) - 1] for stock in stocks])
+        self.lengths = np.array([[len(stock.years)] for stock in stocks])
         self.log_volume = np.array([stock.errors.log_volume for stock in stocks])
 
-        self.means, self.covariance = _START, np.diag(PRIOR_SPREADS**2)
+        self.means, self.spreads = _START, np.array([*FREE_SPREADS, PRIOR_SPREAD])
         self.coefficients = np.tile(_START, (len(stocks), 1))
         self.year_effects = np.zeros(len(years))
         self.year_uncertainty = np.zeros((len(years), len(years)))
         self.step_variance = PRIOR_YEAR_STEP**2 if changing else 1e-10
         self.chances = np.full(self.log_volume.shape, 1 / self.log_volume.shape[1])
         self.model_shares = self.chances[0]
-        self.variances = np.maximum(self._sums().rr / self.freedom, 1e-6)
+        self.variances = np.full(self.log_volume.shape, 0.25)
+        sums = self._sums()
+        self.variances = self._error_variances(sums, self._fit_stocks(sums))
         self.information = np.zeros((_COUNT + len(years),) * 2)
         self.pull = 0.0  # the Newton step that the mean effect would take, if it were free
 
@@ -176,6 +184,7 @@ class _Fit:
         """Repeat the five steps, and say whether they converged."""
         if hold_effect is not None:
             self.means = np.append(self.means[:EFFECT], hold_effect)
+        self.gaps, self.paces = np.zeros_like(self.coefficients), np.full(len(self.stocks), 0.5)
         tolerances = _TOLERANCES * max(1, np.sqrt(100 / len(self.stocks)))  # as the errors grow
         for done in range(MOST_ROUNDS):
             means_before, pull_before = self.means, self.pull
@@ -188,7 +197,7 @@ class _Fit:
                 self.information = self._information(sums, fits)
             stride = 1.0 if done < 10 else 0.5  # shorter steps calm a fit that swings to and fro
             self._move_means(sums, fits, stride, hold=hold_effect is not None)
-            self._learn_covariance(fits, stride)
+            self._learn_spread(fits, stride)
             self.variances = variances
             means_settled = np.all(np.abs(self.means - means_before) < tolerances)
             if done > 2 and means_settled and abs(self.pull - pull_before) < tolerances[EFFECT]:
@@ -202,64 +211,54 @@ class _Fit:
         return float(np.sqrt(np.linalg.inv(self.information + self._prior())[EFFECT, EFFECT]))
 
     def _sums(self) -> _Sums:
-        x, r, f = slice(_COUNT), _COUNT, slice(_COUNT + 1, None)  # among the columns
-        all_covariates, all_weighted, products, intercepts = [], [], [], []
+        x, r = slice(_COUNT), _COUNT  # among the columns
+        all_covariates, all_rises, all_weighted, squares, with_rises = [], [], [], [], []
         for stock, place, own in zip(self.stocks, self.places, self.coefficients, strict=True):
             covariates, residuals = stock.linearised(self.means)
             data = np.column_stack([covariates, residuals - self.year_effects[place]])
-            columns = np.hstack([data, stock.feedback(own)])
-            weighted = stock.errors.precision @ data
-            all_covariates.append(covariates)
-            all_weighted.append(weighted)
-            product = weighted.swapaxes(1, 2) @ columns
+            rises, weighted = stock.feedback(own), stock.errors.precision @ data
+            square = weighted.swapaxes(1, 2) @ data
             # Uncertain year effects add to the expected squares. Without this, among few stocks
             # they could take up all of one stock's errors.
-            uncertain = self.year_uncertainty[place[0] : place[-1] + 1, place[0] : place[-1] + 1]
-            product[:, r, r] += stock.errors.precision.reshape(len(product), -1) @ uncertain.ravel()
-            products.append(product)
-            intercepts.append(stock.errors.intercept_weights @ columns)
-        by_stock, intercept = np.array(products), np.array(intercepts)
+            uncertain = self.year_uncertainty[np.ix_(place, place)]
+            uncertain = stock.unexplained @ uncertain @ stock.unexplained
+            square[:, r, r] += np.tensordot(stock.errors.precision, uncertain, axes=2)
+            all_covariates.append(covariates)
+            all_rises.append(rises)
+            all_weighted.append(weighted)
+            squares.append(square)
+            with_rises.append(np.tensordot(weighted, rises, axes=(1, 0)))
+        square, with_rise = np.array(squares), np.array(with_rises)
         return _Sums(
-            xx=by_stock[..., x, x],
-            xr=by_stock[..., x, r],
-            rr=by_stock[..., r, r],
-            xf=by_stock[..., x, f],
-            kx=intercept[..., x],
-            kf=intercept[..., f],
+            xx=square[:, :, x, x],
+            xr=square[:, :, x, r],
+            rr=square[:, :, r, r],
+            xf=with_rise[:, :, x],
+            rf=with_rise[:, :, r],
             covariates=all_covariates,
+            rises=all_rises,
             weighted=all_weighted,
         )
 
     def _fit_stocks(self, sums: _Sums) -> _StockFits:
         """A Bayesian linear regression, whose prior is the distribution over stocks."""
-        precision = sums.xx / self.variances[..., None, None] + np.linalg.inv(self.covariance)
-        uncertainty = np.linalg.inv(precision)
+        precision = sums.xx / self.variances[..., None, None] + np.diag(self.spreads**-2)
+        uncertainty = np.asarray(np.linalg.inv(precision), dtype=float)
         score = sums.xr / self.variances[..., None]
         log_likelihood = self.log_volume - 0.5 * (
-            self.freedom * np.log(self.variances)
+            self.lengths * np.log(self.variances)
             + sums.rr / self.variances
             + np.linalg.slogdet(precision)[1]
         )
         if self.feedback:
-            correction = self._feedback_correction(sums, uncertainty)
-            score = score + correction
-            log_likelihood = log_likelihood + correction @ self.means  # its integral from zero
+            at_means, gradient = feedback_correction(
+                uncertainty, sums.xf, sums.rf, deviations=(self.coefficients - self.means)[:, None]
+            )
+            log_likelihood = log_likelihood + at_means / self.variances
+            score = score + gradient / self.variances[..., None]
         deviations = _times(uncertainty, score)
         log_likelihood = log_likelihood + 0.5 * np.sum(score * deviations, axis=-1)
         return _StockFits(deviations, uncertainty, log_likelihood)
-
-    def _feedback_correction(self, sums: _Sums, uncertainty: Array) -> Array:
-        """What must be added to the score of each coefficient, because recruits become spawners.
-
-        Errors that are high on the whole raise both the fitted intercept and the later covariates,
-        which biases each score (Nickell's bias). The bias is minus the intercept that the
-        regression would fit to that covariate's rise. This is the rise's weighted mean, less the
-        part that the stock's own coefficients would take up.
-        """
-        taken_up = (
-            _times(sums.xf.swapaxes(2, 3), _times(uncertainty, sums.kx)) / self.variances[..., None]
-        )
-        return sums.kf - taken_up
 
     def _learn_errors(self, sums: _Sums, fits: _StockFits) -> Array:
         """Update the error models' shares and each stock's chances; return the new variances."""
@@ -269,21 +268,21 @@ class _Fit:
             shares = counts / counts.sum()
         self.model_shares = shares
         self.chances = likelihood * shares / (likelihood @ shares)[:, None]
+        return self._error_variances(sums, fits)
 
+    def _error_variances(self, sums: _Sums, fits: _StockFits) -> Array:
+        """The sum of squared residuals, over the degrees of freedom that the fit leaves."""
         explained = fits.deviations * (2 * sums.xr - _times(sums.xx, fits.deviations))
         fitted = np.sum(fits.uncertainty * sums.xx, axis=(-2, -1)) / self.variances
-        return np.maximum((sums.rr - explained.sum(axis=-1)) / (self.freedom - fitted), 1e-6)
+        return np.maximum((sums.rr - explained.sum(axis=-1)) / (self.lengths - fitted), 1e-6)
 
-    def _learn_covariance(self, fits: _StockFits, stride: float) -> None:
-        """Stretch the covariance until the stocks' deviations scatter as much as it predicts."""
-        deviations = fits.deviations.reshape(-1, _COUNT)
-        seen = deviations.T * self.chances.ravel() @ deviations + np.diag(PRIOR_SPREADS**2)
-        unseen = np.tensordot(self.chances, fits.uncertainty, axes=2)
-        predicted = (len(self.stocks) + 1) * self.covariance - unseen
-        ratios, directions = eigh(seen, predicted)
-        stretch = predicted @ directions * np.clip(ratios, 0.5, 2) ** (stride / 2) @ directions.T
-        stretched = stretch @ self.covariance @ stretch.T
-        self.covariance = (stretched + stretched.T) / 2
+    def _learn_spread(self, fits: _StockFits, stride: float) -> None:
+        """Stretch the effect's spread until the stocks' effects scatter as much as it predicts."""
+        seen = np.sum(self.chances * fits.deviations[..., EFFECT] ** 2) + PRIOR_SPREAD**2
+        unseen = np.sum(self.chances * fits.uncertainty[..., EFFECT, EFFECT])
+        predicted = (len(self.stocks) + 1) * self.spreads[EFFECT] ** 2 - unseen
+        stretch = np.clip(seen / predicted, 0.5, 2) ** (stride / 2)
+        self.spreads = np.append(FREE_SPREADS, stretch * self.spreads[EFFECT])
 
     def _information(self, sums: _Sums, fits: _StockFits) -> Array:
         """The information on the means and then the year effects. Deviations integrate out."""
@@ -305,15 +304,33 @@ class _Fit:
         walk[0, 0] += 1  # the intercepts take up the walk's level, so any anchor will do
         return np.asarray(block_diag(np.eye(_COUNT), walk))
 
+    def _year_scores(self, sums: _Sums, fits: _StockFits) -> Array:
+        """The slope of the log likelihood in each year effect."""
+        scores = np.zeros(len(self.year_effects))
+        for row, (stock, place) in enumerate(zip(self.stocks, self.places, strict=True)):
+            weighted = sums.weighted[row]
+            by_model = weighted[..., _COUNT] - _times(weighted[..., :_COUNT], fits.deviations[row])
+            if self.feedback:  # the year effects are in the residuals of `feedback_correction` too
+                rise = np.tensordot(fits.uncertainty[row, :, FREE], sums.rises[row], ([1, 2],) * 2)
+                by_model += _times(stock.errors.precision, rise)
+            scores[place] += (self.chances[row] / self.variances[row]) @ by_model
+        return scores
+
+    def _move_stocks(self, fitted: Array) -> None:
+        """Move each stock's coefficients part of the way to these.
+
+        The feedback depends on them, and they on it, so a stock can swing to and fro. Each time
+        that it turns back, we halve its pace.
+        """
+        gaps = fitted - self.coefficients
+        turned = np.sum(gaps * self.gaps, axis=1) < 0
+        self.gaps, self.paces = gaps, np.where(turned, self.paces / 2, self.paces)
+        self.coefficients = self.coefficients + self.paces[:, None] * gaps
+
     def _move_means(self, sums: _Sums, fits: _StockFits, stride: float, hold: bool) -> None:
         """One Newton step. If ``hold``, the mean effect stays and the rest move to suit it."""
         deviations = np.einsum("sm,smc->sc", self.chances, fits.deviations)
-        year_scores = np.zeros(len(self.year_effects))
-        for row, place in enumerate(self.places):
-            weighted = sums.weighted[row]
-            left = weighted[..., _COUNT] - _times(weighted[..., :_COUNT], fits.deviations[row])
-            year_scores[place] += (self.chances[row] / self.variances[row]) @ left
-        score = np.append(np.linalg.solve(self.covariance, deviations.sum(axis=0)), year_scores)
+        score = np.append(deviations.sum(axis=0) / self.spreads**2, self._year_scores(sums, fits))
 
         prior, current = self._prior(), np.append(self.means, self.year_effects)
         uncertainty = np.linalg.inv(self.information + prior)
@@ -322,8 +339,9 @@ class _Fit:
         if hold:
             step -= self.pull * uncertainty[EFFECT] / uncertainty[EFFECT, EFFECT]
         step *= stride
-        # The feedback depends on these coefficients, and they on it. Half steps keep that stable.
-        self.coefficients = (self.coefficients + self.means + step[:_COUNT] + deviations) / 2
+        fitted = self.means + deviations
+        fitted[:, EFFECT] += step[EFFECT]
+        self._move_stocks(fitted)
         self.means, self.year_effects = np.split(current + step, [_COUNT])
         year_precision: Array = (self.information + prior)[_COUNT:, _COUNT:]
         self.year_uncertainty = np.asarray(np.linalg.inv(year_precision), dtype=float)

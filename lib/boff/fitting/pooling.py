@@ -51,9 +51,8 @@ class Pooled:
         It comes from the hierarchical regression in ``boff.fitting.net_effect``, which warns if it
         does not converge. That assumes no one curve or kind of density dependence, so `among`
         changes it only by choosing stocks, or by allowing only a constant productivity. The
-        interval takes the assessments' numbers to be exact. In some simulated stocks the estimate
-        is too high by about 0.1, so a small positive value is no proof of an effect. The book's
-        appendix of trials has the measured rates.
+        interval takes the assessments' numbers to be exact. The book's appendix of trials gives
+        its bias and coverage in simulated stocks.
         """
         changing = list(self._models.unique("productivity")) != ["constant"]
         stocks = [member.observed for member in self._members.values()]
