@@ -29,6 +29,8 @@ KINDS = {
     "rises then falls": "Fishing rises, then falls",
     "rises": "Fishing rises",
     "falls": "Fishing falls",
+    "Beverton-Holt": "Beverton–Holt",
+    "hockey stick": "Hockey stick",
     "Beverton-Holt, flat": "Beverton–Holt, flat",
     "Beverton-Holt, steep": "Beverton–Holt, steep",
     "none": "No effect",
@@ -98,7 +100,7 @@ def stocks_figure(each: pd.DataFrame, mean: Sequence[float]) -> None:
         "95% interval. The narrow band is the 95% interval of the mean over all stocks, which is "
         f"{with_interval(estimate, low, high)}.",
         alt="About a hundred long vertical lines, all of which cross zero. A narrow horizontal "
-        "band lies around zero.",
+        "band lies a little above zero, and includes it.",
     )
 
 
@@ -155,7 +157,7 @@ def species_figure(groups: pd.DataFrame) -> None:
         caption="Each species with three stocks or more, analysed by itself. The number of stocks "
         "is in brackets.",
         alt="Eleven wide intervals on either side of zero. The one for cod is the narrowest, and "
-        "lies almost wholly above zero.",
+        "the only one that lies wholly above zero.",
     )
 
 
@@ -270,8 +272,8 @@ def calibration_figure(scores: pd.DataFrame) -> None:
         "interval, in all scenarios and in each kind. The four groups of rows divide the same data "
         "sets by productivity, fishing, curve and effect. The brackets say what density dependence "
         "acts on. Bars show two standard errors of the simulation on each side.",
-        alt="Two columns of dots with error bars. Most biases lie a little above zero, and most "
-        "coverages a little below 95%.",
+        alt="Two columns of dots with error bars. The biases lie close to zero, on both sides. "
+        "Most coverages are a little above 95%.",
     )
 
 

@@ -15,8 +15,8 @@ from boff.fitting.marginal import Observations
 from boff.models.arrays import Array
 from boff.models.maternal import CURVES, MaternalCurve
 from boff.models.population import autocorrelated
-from studies.atlas.analysis import Names, stocks_of
-from studies.atlas.trials import PLANTED, SEED, SPREAD, as_row, estimate
+from studies.atlas.analysis import Names, labels_of, stocks_of
+from studies.atlas.trials import PLANTED, SEED, SPREAD, as_row, estimate, productivity_of, score
 from studies.shared.simulation import YEARS, Scenario, draw_productivity
 
 PRODUCTIVITIES = (
@@ -104,3 +104,22 @@ def like_the_atlas(repeats: int, names: Names = None, every: int = 1) -> dict[st
         labels = {"curve": curve, "productivity": productivity, "direction": direction}
         rows.append(labels | {"effect": effect, "truth": truth} | as_row(estimate(stocks)))
     return {"data_sets": pd.DataFrame(rows)}
+
+
+def like_the_cod(repeats: int) -> dict[str, pd.DataFrame]:
+    """`like_the_atlas` for its cod alone."""
+    return like_the_atlas(repeats, names=tuple(labels_of(None).query("fish == 'Cod'").index))
+
+
+def score_by_kind(data_sets: pd.DataFrame) -> pd.DataFrame:
+    """`trials.score` for all the data sets of `like_the_atlas`, and for each kind of scenario."""
+    kinds = {
+        "All": pd.Series("scenarios", index=data_sets.index),
+        "Productivity": productivity_of(data_sets),
+        "Curve": data_sets.curve,
+        "Effect": (data_sets.effect.map("{:+g}".format) + ", limited by biomass").where(
+            data_sets.effect != 0, "none"
+        ),
+    }
+    scores = {name: score(data_sets, by=kind) for name, kind in kinds.items()}
+    return pd.concat(scores, names=["By", "Kind"])

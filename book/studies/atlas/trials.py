@@ -120,7 +120,12 @@ def like_the_example(stocks: int, repeats: int) -> dict[str, pd.DataFrame]:
             for length in lengths
         ]
         age_sd = np.mean([Observations(stock, "age").scale for stock in made])
-        rows.append({"ratio": ratio, "truth": np.log(ratio) * age_sd} | as_row(estimate(made)))
+        others = {
+            "ratio": ratio,
+            "truth": np.log(ratio) * age_sd,
+            "uncorrected": estimate(made, feedback=False).mean.median,
+        }
+        rows.append(others | as_row(estimate(made)))
     return {"data_sets": pd.DataFrame(rows)}
 
 
@@ -232,14 +237,19 @@ def score(data_sets: pd.DataFrame, by: Any) -> pd.DataFrame:
     )
 
 
-def score_by_kind(data_sets: pd.DataFrame) -> pd.DataFrame:
-    """`score` for all the data sets of `calibrate`, and for each kind of scenario."""
+def productivity_of(data_sets: pd.DataFrame) -> pd.Series:
+    """Each data set's kind of productivity, with its direction if all stocks share one."""
     has_direction = data_sets.productivity.isin(["steps together", "trends together"])
     direction = data_sets.direction.map({"falls": ", down", "rises": ", up"})
+    return data_sets.productivity + direction.where(has_direction, "")
+
+
+def score_by_kind(data_sets: pd.DataFrame) -> pd.DataFrame:
+    """`score` for all the data sets of `calibrate`, and for each kind of scenario."""
     effect = data_sets.effect.map("{:+g}".format) + ", limited by " + data_sets.crowding
     kinds = {
         "All": pd.Series("scenarios", index=data_sets.index),
-        "Productivity": data_sets.productivity + direction.where(has_direction, ""),
+        "Productivity": productivity_of(data_sets),
         "Fishing": data_sets.fishing,
         "Curve": data_sets.curve + ", " + data_sets.slope,
         "Effect": effect.where(data_sets.effect != 0, "none"),
