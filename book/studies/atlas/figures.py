@@ -319,7 +319,9 @@ def assessments_table(no_effect: pd.DataFrame, planted: pd.DataFrame, heading: s
     table(
         pd.concat(columns, axis=1).rename_axis(heading),
         "Simulated. The estimate of the mean net effect, averaged over "
-        f"{planted.assessment.value_counts().max()} data sets of a hundred stocks.",
+        f"{planted.assessment.value_counts().max()} data sets of a hundred stocks. Chance leaves "
+        f"an error of about {no_effect.groupby('assessment').net.sem().max():.2f} in each column, "
+        "which its rows mostly share.",
         "+.2f",
     )
 

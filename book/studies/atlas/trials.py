@@ -107,6 +107,17 @@ def without_each_part(stocks: int, every: int) -> dict[str, pd.DataFrame]:
     return {"data_sets": pd.DataFrame(rows)}
 
 
+def with_responsive_fishing(stocks: int, every: int) -> dict[str, pd.DataFrame]:
+    """Some scenarios of `calibrate` again, with fishing that rises or falls with the stock."""
+    rows = []
+    cases = itertools.product((-0.3, 0.5), list(enumerate(scenarios()))[::every])
+    for response, (number, scenario) in cases:
+        made = simulate(replace(scenario, response=response), stocks, seed=(SEED, 5000, number))
+        labels = {"response": response, "truth": made.net_effects.mean()}
+        rows.append(labels | as_row(estimate(made.stocks)))
+    return {"data_sets": pd.DataFrame(rows)}
+
+
 def like_the_example(stocks: int, repeats: int) -> dict[str, pd.DataFrame]:
     """Data sets from a second simulator, in which every stock is like the library's example.
 

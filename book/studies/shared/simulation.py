@@ -59,6 +59,10 @@ class Scenario:
         over a wider range, so that the spawners of all stocks change in the same years.
     direction
         Whether a step or a trend that all stocks share ``"falls"`` or ``"rises"``.
+    response
+        Fishing is multiplied by spawning biomass, as a share of its usual level, to this power,
+        but by no more than a factor of 2. A harvest control rule makes the power positive, and a
+        steady catch makes it negative.
     """
 
     curve: str = "Beverton-Holt"
@@ -70,6 +74,7 @@ class Scenario:
     by: str = "age"
     fishing: str = "rises then falls"
     direction: str = "falls"
+    response: float = 0.0
 
     def __post_init__(self) -> None:
         one_of("slope", self.slope, tuple(SLOPES))
@@ -123,13 +128,15 @@ def simulate(scenario: Scenario, count: int, seed: int | tuple[int, ...]) -> Sim
     rng = np.random.default_rng(seed)
     lives = _draw_lives(rng, count)
     effort = _draw_effort(rng, count, scenario.fishing)
-    fishing = effort[:, :, None] * lives.usual_fishing[:, None, :]  # by stock, year and age
+    planned = effort[:, :, None] * lives.usual_fishing[:, None, :]  # by stock, year and age
     curves, traits = _draw_curves(rng, scenario, lives)
     shock_sd = rng.uniform(0.3, 0.8, (count, 1))
     autocorrelation = rng.uniform(0, 0.7, count)
     noise = autocorrelated(shock_sd * rng.standard_normal((count, len(YEARS))), autocorrelation)
     productivity = draw_productivity(rng, count, scenario)
-    numbers = _project(lives, fishing, curves, traits, deviations=noise + productivity)
+    numbers, fishing = _project(
+        lives, planned, curves, traits, deviations=noise + productivity, response=scenario.response
+    )
 
     stocks = [
         boff.Stock(
@@ -261,19 +268,26 @@ def draw_productivity(rng: np.random.Generator, count: int, scenario: Scenario) 
 
 
 def _project(
-    lives: _Lives, fishing: Array, curves: MaternalCurve, traits: Array, deviations: Array
-) -> Array:
-    """Numbers by stock, year and age, given each year's deviation in log recruits."""
-    survival = np.exp(-lives.natural_mortality[:, None] - fishing)
-    numbers = np.zeros(fishing.shape)
+    lives: _Lives,
+    planned: Array,
+    curves: MaternalCurve,
+    traits: Array,
+    deviations: Array,
+    response: float,
+) -> tuple[Array, Array]:
+    """Numbers and F by stock, year and age, given the planned F and deviations in log recruits."""
+    usual_biomass = np.sum(lives.usual_numbers * lives.spawning_weight, axis=1, keepdims=True)
+    numbers, fishing = np.zeros(planned.shape), planned.copy()
     numbers[:, 0] = lives.usual_numbers
     for year in range(1, len(YEARS)):
-        survivors = numbers[:, year - 1] * survival[:, year - 1]
+        survivors = numbers[:, year - 1] * np.exp(-lives.natural_mortality - fishing[:, year - 1])
         numbers[:, year, 1:] = survivors[:, :-1]
         numbers[:, year, -1] += survivors[:, -1]
         expected = curves(numbers[:, year - 1] * lives.spawning_weight, traits[:, None])
         numbers[:, year, 0] = expected * np.exp(deviations[:, year])
-    return numbers
+        biomass = np.sum(numbers[:, year] * lives.spawning_weight, axis=1, keepdims=True)
+        fishing[:, year] *= np.clip((biomass / usual_biomass) ** response, 0.5, 2)
+    return numbers, fishing
 
 
 def _true_effects(
