@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 import boff
 from boff.fitting import net_effect
 from boff.fitting.marginal import Observations
+from boff.fitting.net_feedback import feedback_correction
 from boff.fitting.net_regression import (
     AUTOCORRELATIONS,
     EFFECT,
@@ -15,19 +16,23 @@ from boff.fitting.net_regression import (
     WALKS,
     Regression,
     error_models,
-    feedback_correction,
 )
 from boff.stocks import example_stock
 
 AGES, YEARS = np.arange(1, 7), 30
 WEIGHT = 0.2 * AGES**1.5
-SURVIVAL = np.exp(-0.55 - 0.3 * np.sin(np.arange(YEARS) / 3))  # fishing rises and falls
+EFFORT = 0.35 + 0.3 * np.sin(np.arange(YEARS + 1) / 3)
+SELECTIVITY = np.minimum(AGES / 3, 1)
 
 
-def population(errors, slope, effect):
-    """A regression on recruits = biomass ** slope * mean worth * exp(error)."""
+def population(errors, slope, effect, response):
+    """A regression on recruits = biomass ** slope * mean worth * exp(error).
+
+    F follows biomass to the power of the response.
+    """
     numbers = np.zeros((YEARS + 1, len(AGES)))
-    numbers[0] = SURVIVAL[0] ** (AGES - 1.0)
+    numbers[0] = np.exp(-0.55 * (AGES - 1.0))
+    fishing = np.outer(EFFORT, SELECTIVITY)
 
     def expected(fish):
         biomass = fish @ WEIGHT
@@ -35,8 +40,10 @@ def population(errors, slope, effect):
 
     for year, error in enumerate(errors):
         numbers[year + 1, 0] = expected(numbers[year]) / expected(numbers[0]) * np.exp(error)
-        numbers[year + 1, 1:] = numbers[year, :-1] * SURVIVAL[year]
-        numbers[year + 1, -1] += numbers[year, -1] * SURVIVAL[year]
+        fishing[year] *= (numbers[year] @ WEIGHT / (numbers[0] @ WEIGHT)) ** response
+        survivors = numbers[year] * np.exp(-0.2 - fishing[year])
+        numbers[year + 1, 1:] = survivors[:-1]
+        numbers[year + 1, -1] += survivors[-1]
     stock = boff.Stock(
         name="simulated",
         years=1990 + np.arange(len(numbers)),
@@ -44,10 +51,11 @@ def population(errors, slope, effect):
         numbers=numbers,
         weight=WEIGHT,
         maturity=1.0,
+        fishing_mortality=fishing,
         natural_mortality=0.2,
         plus_group=True,
     )
-    return Regression(Observations(stock, "mass"))
+    return Regression(Observations(stock, "mass"), fishing_response=response)
 
 
 def covariance_of(model):
@@ -81,44 +89,51 @@ def correction_of(stock, truth, model, at):
     return value, gradient, gradient - information @ uncertainty @ gradient
 
 
-TRUTHS = [(0.05, 0.0), (0.6, 0.0), (0.3, 0.5), (-0.4, -0.3)]
+TRUTHS = [
+    (0.05, 0.0, 0),
+    (0.6, 0.0, 0),
+    (0.3, 0.5, 0),
+    (-0.4, -0.3, 0),
+    (0.3, 0.2, 0.5),
+    (0.2, 0, -0.3),
+]
 
 
-@pytest.mark.parametrize(("slope", "effect"), TRUTHS)
+@pytest.mark.parametrize(("slope", "effect", "response"), TRUTHS)
 @pytest.mark.parametrize("model", [0, 12])
 def test_the_correction_for_feedback_cancels_the_mean_score_found_by_brute_force(
-    slope, effect, model
+    slope, effect, response, model
 ):
     """The score is quadratic in small errors, so its mean is a sum over independent shocks."""
     truth, small, mean_score = np.array([0, slope, 0, 0, effect]), 1e-3, 0.0
     covariance = covariance_of(model)
     for shock in np.linalg.cholesky(covariance).T:
         for sign in (1, -1):
-            stock = population(sign * small * shock, slope, effect)
+            stock = population(sign * small * shock, slope, effect, response)
             covariates, _, left = least_squares(stock, truth, model)
             mean_score += covariates[:, EFFECT] @ np.linalg.solve(covariance, left) / small**2 / 2
 
     *_, net_of_the_free = correction_of(
-        population(np.zeros(YEARS), slope, effect), truth, model, truth
+        population(np.zeros(YEARS), slope, effect, response), truth, model, truth
     )
     assert net_of_the_free[EFFECT] == pytest.approx(-mean_score, abs=0.002)
     assert abs(mean_score) > 0.02
 
 
-@pytest.mark.parametrize(("slope", "effect"), TRUTHS)
+@pytest.mark.parametrize(("slope", "effect", "response"), TRUTHS)
 @pytest.mark.parametrize("model", [0, 12])
 def test_the_correction_is_what_the_free_estimates_gain_when_the_stock_is_projected_again(
-    slope, effect, model
+    slope, effect, response, model
 ):
     """Without feedback, raising a coefficient would raise its estimate by just as much."""
     errors, small = np.random.default_rng(model).normal(0, 0.4, YEARS), 1e-6
-    truth, stock = np.array([0, slope, 0, 0, effect]), population(errors, slope, effect)
+    truth, stock = np.array([0, slope, 0, 0, effect]), population(errors, slope, effect, response)
     covariates, fitted, _ = least_squares(stock, truth, model)
     whiten = np.linalg.inv(np.linalg.cholesky(covariance_of(model)))
 
     def estimates(errors_now):
         # Both runs start from the same spawners, which gives them the same origin for biomass.
-        free = population(errors_now, slope, effect).linearised(truth)[0][:, FREE]
+        free = population(errors_now, slope, effect, response).linearised(truth)[0][:, FREE]
         size = free[:, 1] - free[0, 1] + covariates[0, 1]
         free = np.column_stack([free[:, 0], size, np.expm1(size) - size, free[:, 3]])
         return np.linalg.lstsq(whiten @ free, whiten @ errors_now, rcond=None)[0]
@@ -179,6 +194,13 @@ def test_two_stocks_give_a_wider_interval_than_ten():
     stocks = examples(10)
     two, ten = boff.pool_effects(stocks[:2]).net, boff.pool_effects(stocks).net
     assert two.low < ten.low < ten.median < ten.high < two.high < two.low + 4
+
+
+def test_stocks_with_no_f_or_a_constant_one_show_no_response_of_fishing():
+    for fishing in (None, 0.0, 0.3):
+        stocks = [replace(stock, fishing_mortality=fishing) for stock in examples(3)]
+        found = net_effect.estimate_net_effect([Observations(stock, "age") for stock in stocks])
+        assert found.converged and found.fishing_response[0] == pytest.approx(0, abs=0.1)
 
 
 def test_a_fit_that_does_not_converge_says_so(monkeypatch):

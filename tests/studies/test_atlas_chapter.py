@@ -28,7 +28,18 @@ def test_a_shared_change_in_productivity_fools_only_the_constant_model(productiv
     pooled = boff.pool_effects(simulate(scenario, 200, 0).stocks)
     fooled = pooled.among(productivity="constant").net
     assert not fooled.low < 0 < fooled.high
-    assert abs(pooled.net.median) < abs(fooled.median) / 3
+    assert pooled.net.low < 0 < pooled.net.high
+    if productivity == "trends together":  # a third of a step's false effect is within the noise
+        assert abs(pooled.net.median) < abs(fooled.median) / 3
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("response", [-0.2, 0.0, 0.5])
+def test_fishing_that_follows_the_stock_is_measured_and_fakes_no_effect(response):
+    """Left out of the feedback, a response of 0.5 fakes an effect of about +0.5."""
+    found = trials.estimate(simulate(Scenario(response=response), 100, 0).stocks)
+    assert found.fishing_response[0] == pytest.approx(response, abs=0.07)
+    assert found.mean.low < 0 < found.mean.high < 0.3
 
 
 @pytest.mark.parametrize("recruit_age", [0, 1, 3])

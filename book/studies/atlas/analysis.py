@@ -85,6 +85,7 @@ def pooled_atlas(names: Names = None) -> dict[str, Any]:
         "net": list(found.mean),
         "net_spread": found.spread,
         "prior": list(found.prior),
+        "fishing_response": list(found.fishing_response),
         "mean": list(before_density_dependence.mean),
         "wide_prior": list(before_density_dependence.prior),
         "exponent": [1 + end for end in by_mass],

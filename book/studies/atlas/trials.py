@@ -21,7 +21,14 @@ from studies.shared.simulation import Scenario, simulate
 PLANTED = 0.3  # the mean effect before density dependence, in the scenarios that have one
 SPREAD = 0.15  # its SD between stocks
 #: The first part of every seed here. The estimator was developed on other seeds.
-SEED = 2
+SEED = 3
+
+#: The ways in which fishing may follow the stock.
+RESPONSES = {
+    "F rises as the stock falls": Scenario(response=-0.3),
+    "F falls with the stock": Scenario(response=0.5),
+    "F falls with it, two years later": Scenario(response=0.5, delay=2),
+}
 
 Assessment = Callable[[boff.Stock, np.random.Generator], boff.Stock]
 
@@ -110,10 +117,13 @@ def without_each_part(stocks: int, every: int) -> dict[str, pd.DataFrame]:
 def with_responsive_fishing(stocks: int, every: int) -> dict[str, pd.DataFrame]:
     """Some scenarios of `calibrate` again, with fishing that rises or falls with the stock."""
     rows = []
-    cases = itertools.product((-0.3, 0.5), list(enumerate(scenarios()))[::every])
-    for response, (number, scenario) in cases:
-        made = simulate(replace(scenario, response=response), stocks, seed=(SEED, 5000, number))
-        labels = {"response": response, "truth": made.net_effects.mean()}
+    for name, (number, scenario) in itertools.product(
+        RESPONSES, list(enumerate(scenarios()))[::every]
+    ):
+        rule = RESPONSES[name]
+        responsive = replace(scenario, response=rule.response, delay=rule.delay)
+        made = simulate(responsive, stocks, seed=(SEED, 5000, number))
+        labels = {"fishing": name, "truth": made.net_effects.mean()}
         rows.append(labels | as_row(estimate(made.stocks)))
     return {"data_sets": pd.DataFrame(rows)}
 

@@ -59,10 +59,10 @@ class Scenario:
         over a wider range, so that the spawners of all stocks change in the same years.
     direction
         Whether a step or a trend that all stocks share ``"falls"`` or ``"rises"``.
-    response
+    response, delay
         Fishing is multiplied by spawning biomass, as a share of its usual level, to this power,
         but by no more than a factor of 2. A harvest control rule makes the power positive, and a
-        steady catch makes it negative.
+        steady catch makes it negative. The biomass is that of ``delay`` years before.
     """
 
     curve: str = "Beverton-Holt"
@@ -75,6 +75,7 @@ class Scenario:
     fishing: str = "rises then falls"
     direction: str = "falls"
     response: float = 0.0
+    delay: int = 0
 
     def __post_init__(self) -> None:
         one_of("slope", self.slope, tuple(SLOPES))
@@ -134,9 +135,7 @@ def simulate(scenario: Scenario, count: int, seed: int | tuple[int, ...]) -> Sim
     autocorrelation = rng.uniform(0, 0.7, count)
     noise = autocorrelated(shock_sd * rng.standard_normal((count, len(YEARS))), autocorrelation)
     productivity = draw_productivity(rng, count, scenario)
-    numbers, fishing = _project(
-        lives, planned, curves, traits, deviations=noise + productivity, response=scenario.response
-    )
+    numbers, fishing = _project(scenario, lives, planned, curves, traits, noise + productivity)
 
     stocks = [
         boff.Stock(
@@ -268,12 +267,12 @@ def draw_productivity(rng: np.random.Generator, count: int, scenario: Scenario) 
 
 
 def _project(
+    scenario: Scenario,
     lives: _Lives,
     planned: Array,
     curves: MaternalCurve,
     traits: Array,
     deviations: Array,
-    response: float,
 ) -> tuple[Array, Array]:
     """Numbers and F by stock, year and age, given the planned F and deviations in log recruits."""
     usual_biomass = np.sum(lives.usual_numbers * lives.spawning_weight, axis=1, keepdims=True)
@@ -285,8 +284,9 @@ def _project(
         numbers[:, year, -1] += survivors[:, -1]
         expected = curves(numbers[:, year - 1] * lives.spawning_weight, traits[:, None])
         numbers[:, year, 0] = expected * np.exp(deviations[:, year])
-        biomass = np.sum(numbers[:, year] * lives.spawning_weight, axis=1, keepdims=True)
-        fishing[:, year] *= np.clip((biomass / usual_biomass) ** response, 0.5, 2)
+        seen = numbers[:, max(year - scenario.delay, 0)]
+        biomass = np.sum(seen * lives.spawning_weight, axis=1, keepdims=True)
+        fishing[:, year] *= np.clip((biomass / usual_biomass) ** scenario.response, 0.5, 2)
     return numbers, fishing
 
 

@@ -27,7 +27,8 @@ from scipy.special import softmax
 
 from boff.fitting.marginal import Observations
 from boff.fitting.maternal import Interval
-from boff.fitting.net_regression import EFFECT, FREE, Regression, feedback_correction
+from boff.fitting.net_feedback import feedback_correction, fishing_response
+from boff.fitting.net_regression import EFFECT, FREE, Regression
 from boff.models.arrays import Array
 
 # The SDs between stocks of the level, slope, bend and trend. They are wide enough to leave each
@@ -60,6 +61,8 @@ class NetEffect:
         Each stock's net effect, once it has borrowed from the others.
     curve_slopes
         Each stock's slope of log recruits on log spawning biomass, as a mean over its years.
+    fishing_response
+        The power of spawning biomass that F follows in these stocks, and its standard error.
     converged
         Whether the fit settled. If not, there is also a warning.
     """
@@ -70,6 +73,7 @@ class NetEffect:
     spread: float
     by_stock: Array
     curve_slopes: Array
+    fishing_response: tuple[float, float]
     converged: bool
 
     @property
@@ -86,7 +90,8 @@ def estimate_net_effect(
     The score for the mean has a standard deviation of 1 / ``plain_error``. To see how far that
     moves the estimate, we hold the mean on either side of it, fit all else again, and measure the
     score's slope. The slope is gentler than the information says, because the error models, the
-    spread and the correction for feedback all adapt. This is the sandwich formula.
+    spread and the correction for feedback all adapt. This is the sandwich formula. We then add the
+    error that comes from not knowing how fishing responds to the stock.
 
     Parameters
     ----------
@@ -95,7 +100,13 @@ def estimate_net_effect(
     feedback
         Whether to correct for recruits that become spawners. Turn it off only to see the bias.
     """
-    fit = _Fit([Regression(stock, changing=changing) for stock in stocks], changing, feedback)
+
+    def regressions(response: float) -> list[Regression]:
+        return [Regression(stock, changing=changing, fishing_response=response) for stock in stocks]
+
+    lucky_biomass = [regression.lucky_biomass for regression in regressions(response=0.0)]
+    response, response_error = fishing_response(stocks, lucky_biomass)
+    fit = _Fit(regressions(response), changing, feedback)
     converged = fit.settle()
     mean, plain_error = float(fit.means[EFFECT]), fit.plain_error()
 
@@ -105,6 +116,12 @@ def estimate_net_effect(
     relative_slope = (below.pull - above.pull) / (2 * plain_error)
     # The interval is never narrower than the plain one, nor much wider than the mean's prior.
     error = plain_error / float(np.clip(relative_slope, plain_error, 1))
+
+    weaker, stronger = copy(fit), copy(fit)
+    weaker.stocks = regressions(response - response_error)
+    stronger.stocks = regressions(response + response_error)
+    converged &= weaker.settle() & stronger.settle()
+    error = float(np.hypot(error, (weaker.means[EFFECT] - stronger.means[EFFECT]) / 2))
     if not converged:
         warnings.warn(
             f"the fit of the mean net effect did not converge in {MOST_ROUNDS} rounds, so do not "
@@ -124,6 +141,7 @@ def estimate_net_effect(
                 for stock, own in zip(fit.stocks, fit.coefficients, strict=True)
             ]
         ),
+        fishing_response=(response, response_error),
         converged=converged,
     )
 

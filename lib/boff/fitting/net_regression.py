@@ -15,6 +15,7 @@ import numpy as np
 from scipy.linalg.lapack import dtrtrs  # a triangular solve, without the wrapper's overhead
 
 from boff.fitting.marginal import Observations
+from boff.fitting.net_feedback import year_class_response
 from boff.models.arrays import Array
 
 LEVEL, SLOPE, BEND, TREND, EFFECT = range(5)  # the coefficients, in their order
@@ -58,10 +59,13 @@ class Regression:
     """One stock's log recruits, and the covariates that may explain them.
 
     Recruits, biomass and time are measured from their means. Unless productivity is ``changing``,
-    it has no trend and the errors are AR(1) alone.
+    it has no trend and the errors are AR(1) alone. F follows spawning biomass to the power
+    ``fishing_response``.
     """
 
-    def __init__(self, observed: Observations, *, changing: bool = True) -> None:
+    def __init__(
+        self, observed: Observations, *, changing: bool = True, fishing_response: float = 0.0
+    ) -> None:
         classes = observed.classes
         self.years = years = classes.years
         self.errors = error_models(len(years), changing)
@@ -76,8 +80,13 @@ class Regression:
         #: The matrix that removes from a series all that the free coefficients could explain.
         self.unexplained = np.eye(len(years)) - self._free @ np.linalg.pinv(self._free)
 
-        self._descent = _descent(observed)
+        self._numbers_response = year_class_response(observed, fishing_response)
         self._size_response = self._by_year_class(self._shares)
+
+    @property
+    def lucky_biomass(self) -> Array:
+        """The part of each year's log spawning biomass that is due to errors in recruitment."""
+        return self._size_response @ self.unexplained @ self._log_recruits
 
     def linearised(self, coefficients: Array) -> tuple[Array, Array]:
         """The covariates, by year and coefficient, and the residuals at these coefficients.
@@ -126,53 +135,4 @@ class Regression:
 
     def _by_year_class(self, by_age: Array) -> Array:
         """A response to the log numbers at each age, as one to the log size of each year class."""
-        return (by_age[:, None, :] @ self._descent)[:, 0]
-
-
-def feedback_correction(
-    uncertainty: Array, xf: Array, rf: Array, deviations: Array
-) -> tuple[Array, Array]:
-    r"""What must be added to a stock's log likelihood, because its recruits become its spawners.
-
-    Each free coefficient is fitted to errors that also shaped the later covariates, and that
-    biases the other estimates (Nickell's bias). The cure is to measure how much each free
-    coefficient's estimate would gain from the covariates' rise :math:`F_k`, and to subtract it:
-
-    .. math:: -\sum_k \left[ C X' P F_k (b^* - b) + C F_k' P (y - X b) \right]_k
-
-    Here :math:`X` holds the covariates, :math:`y` the log recruits, :math:`P` the errors'
-    precision, and :math:`b^*` the stock's true coefficients. The correction is linear in
-    :math:`b`. We return its value at the mean coefficients, and its gradient.
-
-    Parameters
-    ----------
-    uncertainty
-        :math:`C`, the covariance of the stock's estimates. Any leading axes are kept.
-    xf
-        :math:`X' P F`, by covariate, free coefficient and the covariate that rises.
-    rf
-        The same for the residuals at the mean coefficients, in place of the covariates.
-    deviations
-        The best estimate of :math:`b^*`, less the mean coefficients.
-    """
-    of_free = uncertainty[..., FREE, :]
-    through_recruits = np.einsum("...ki,...ikj->...j", of_free, xf)
-    through_covariates = np.einsum("...ki,...jki->...j", of_free, xf)
-    at_means = -np.sum(through_recruits * deviations, axis=-1) - np.sum(of_free * rf, axis=(-2, -1))
-    return at_means, through_recruits + through_covariates
-
-
-def _descent(observed: Observations) -> Array:
-    """The share of the fish of each year and age that belong to each earlier year class."""
-    stock, years, ages = observed.stock, observed.classes.years, observed.classes.ages
-    born = years[:, None] - ages
-    descent = ((born[:, :, None] == years) & (ages > 0)[:, None]).astype(float)
-    if stock.plus_group and len(ages) > 1:
-        # A plus group mixes last year's plus group with last year's oldest true age.
-        joining, staying = np.nan_to_num(stock.numbers[np.isin(stock.years, years), -2:]).T
-        both = joining + staying
-        stayed = np.divide(staying, both, out=np.zeros(len(years)), where=both > 0)
-        for year in range(1, len(years)):
-            descent[year, -1] *= 1 - stayed[year - 1]
-            descent[year, -1] += stayed[year - 1] * descent[year - 1, -1]
-    return descent
+        return (by_age[:, None, :] @ self._numbers_response)[:, 0]
