@@ -11,11 +11,11 @@ from boff.fitting.maternal import Interval
 STOCK_COUNT = 107
 
 #: The mean of their net effects, with its 95% interval.
-MEAN_NET_EFFECT = Interval(median=0.061, low=-0.036, high=0.158)
+MEAN_NET_EFFECT = Interval(median=0.043, low=-0.054, high=0.141)
 
 #: The prior for the net effect of one more stock, which is what remains after density dependence.
 #: It is the default of `boff.cost_of_ignoring`.
-NET_EFFECT_PRIOR = (0.061, 0.155)
+NET_EFFECT_PRIOR = (0.043, 0.161)
 
 #: The prior for one more stock's effect before density dependence. It is wide, because
 #: recruitment that hardly depends on egg production could hide a large effect.

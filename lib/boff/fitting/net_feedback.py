@@ -74,9 +74,9 @@ def feedback_correction(
 
     Each free coefficient is fitted to errors that also shaped the later covariates, and that
     biases the other estimates (Nickell's bias). The cure is to measure how much each free
-    coefficient's estimate would gain from the covariates' rise :math:`F_k`, and to subtract it:
+    coefficient's estimate would gain from the covariates' rise :math:`D_k`, and to subtract it:
 
-    .. math:: -\sum_k \left[ C X' P F_k (b^* - b) + C F_k' P (y - X b) \right]_k
+    .. math:: -\sum_k \left[ C X' P D_k (b^* - b) + C D_k' P (y - X b) \right]_k
 
     Here :math:`X` holds the covariates, :math:`y` the log recruits, :math:`P` the errors'
     precision, and :math:`b^*` the stock's true coefficients. The correction is linear in
@@ -87,7 +87,7 @@ def feedback_correction(
     uncertainty
         :math:`C`, the covariance of the stock's estimates. Any leading axes are kept.
     xf
-        :math:`X' P F`, by covariate, free coefficient and the covariate that rises.
+        :math:`X' P D`, by covariate, free coefficient and the covariate that rises.
     rf
         The same for the residuals at the mean coefficients, in place of the covariates.
     deviations
