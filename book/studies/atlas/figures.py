@@ -272,7 +272,7 @@ def calibration_figure(scores: pd.DataFrame) -> None:
         "interval, in all scenarios and in each kind. The four groups of rows divide the same data "
         "sets by productivity, fishing, curve and effect. The brackets say what density dependence "
         "acts on. Bars show two standard errors of the simulation on each side.",
-        alt="Two columns of dots with error bars. The biases lie close to zero, on both sides. "
+        alt="Two columns of dots with error bars. Most biases lie a little below zero. "
         "Most coverages are a little above 95%.",
     )
 
