@@ -103,8 +103,8 @@ class Book:
 @pytest.fixture
 def book(tmp_path):
     tmp_path /= "static"  # the name of a folder that the cache passes over, inside the package
-    for name in ("lib", "tools"):
-        shutil.copytree(ROOT / name, tmp_path / name)
+    for name in ("lib", "tools"):  # Python would trust old bytecode, since `edit` keeps the date
+        shutil.copytree(ROOT / name, tmp_path / name, ignore=shutil.ignore_patterns("__pycache__"))
     shutil.copytree(ROOT / "data", tmp_path / "data", ignore=shutil.ignore_patterns("published"))
     shutil.copy(ROOT / "_config.yml", tmp_path)
     book = Book(tmp_path)
